@@ -37,16 +37,11 @@ export interface Evaluation {
   methods: MethodResult[];
 }
 
-function baselineGoal(engine: Engine, fit: LabelledLog, budget?: number): [Goal, number] {
+function baselineGoal(engine: Engine, fit: LabelledLog, budget?: number): Goal {
   const { lockedAt } = engine.scoreBatch(fit);
   checkLabels(fit);
-  if (budget !== undefined) {
-    checkRange("maxFalseLocks", budget, 0, 1);
-    return [goalFor(fit, budget), budget];
-  }
-  // What the policy reached has had its safety margin already.
-  const { falselyLocked } = lockShares(fit, lockedAt);
-  return [goalFor(fit, falselyLocked, 0), falselyLocked];
+  if (budget !== undefined) checkRange("maxFalseLocks", budget, 0, 1);
+  return goalFor(fit, budget ?? lockShares(fit, lockedAt).falselyLocked);
 }
 
 /**
@@ -71,7 +66,7 @@ export function evaluate(
   const metrics = (outcomes: Outcome[]): Metrics =>
     metricsOf(log, outcomes, (row) => hasReading(policy, evidenceAt(log, row)));
 
-  const [goal, baselineBudget] = fit ? baselineGoal(engine, fit, maxFalseLocks) : [undefined, null];
+  const goal = fit && baselineGoal(engine, fit, maxFalseLocks);
   let generations = 0;
   const onGeneration = (): void => onProgress?.(++generations / (GENERATIONS * BASELINES.length));
   const baselines = BASELINES.map((baseline) => {
@@ -86,7 +81,7 @@ export function evaluate(
   return {
     sessions: log.offsets.length - 1,
     simulated: log.simulated ?? [],
-    baselineBudget,
+    baselineBudget: goal?.falseLocks ?? null,
     silentSeconds: silentSeconds(policy),
     methods: [{ name: "VIGIL", ...vigil }, ...baselines],
   };

@@ -13,8 +13,6 @@ const FALSE_LOCK_COST = 0.5;
 const EXCESS_COST = 10;
 /** Without it, the search could keep genuine users verifying all the time. */
 const VERIFYING_COST = 0.1;
-/** Standard errors by which the search stays under the budget, since new sessions will be worse. */
-const MARGIN = 0.5;
 const MIN_SESSIONS = 10;
 const VERIFY = 1;
 
@@ -29,7 +27,7 @@ export interface Goal {
   horizonMs: number;
 }
 
-export function goalFor(log: LabelledLog, maxFalseLocks: number, margin = MARGIN): Goal {
+export function goalFor(log: LabelledLog, maxFalseLocks: number): Goal {
   const spans = spansOf(log);
   const genuine = spans.filter(beginsGenuine).length;
   const staysMs = spans.filter(hasImpostor).map(({ takeoverMs, endMs }) => endMs - takeoverMs);
@@ -39,14 +37,10 @@ export function goalFor(log: LabelledLog, maxFalseLocks: number, margin = MARGIN
         `impostor; the log has ${genuine} and ${staysMs.length}.`,
     );
   }
-  const standardError = Math.sqrt((maxFalseLocks * (1 - maxFalseLocks)) / genuine);
-  return {
-    falseLocks: Math.max(maxFalseLocks - margin * standardError, 0),
-    horizonMs: quantile(staysMs, 0.5).value || 1,
-  };
+  return { falseLocks: maxFalseLocks, horizonMs: quantile(staysMs, 0.5).value || 1 };
 }
 
-/** Higher is better. */
+/** Higher is better, and 1 is perfect. */
 export function judgeFor(log: LabelledLog, goal: Goal): (locks: Locks) => number {
   const spans = spansOf(log);
   const genuine = spans.filter(beginsGenuine).length || 1;
