@@ -37,11 +37,16 @@ export interface Evaluation {
   methods: MethodResult[];
 }
 
-function baselineGoal(engine: Engine, fit: LabelledLog, budget?: number): Goal {
+function baselineGoal(engine: Engine, fit: LabelledLog, budget?: number): [Goal, number] {
   const { lockedAt } = engine.scoreBatch(fit);
   checkLabels(fit);
-  if (budget !== undefined) checkRange("maxFalseLocks", budget, 0, 1);
-  return goalFor(fit, budget ?? lockShares(fit, lockedAt).falselyLocked);
+  if (budget !== undefined) {
+    checkRange("maxFalseLocks", budget, 0, 1);
+    return [goalFor(fit, budget), budget];
+  }
+  // What the policy reached has had its safety margin already.
+  const { falselyLocked } = lockShares(fit, lockedAt);
+  return [goalFor(fit, falselyLocked, 0), falselyLocked];
 }
 
 /**
@@ -66,7 +71,7 @@ export function evaluate(
   const metrics = (outcomes: Outcome[]): Metrics =>
     metricsOf(log, outcomes, (row) => hasReading(policy, evidenceAt(log, row)));
 
-  const goal = fit && baselineGoal(engine, fit, maxFalseLocks);
+  const [goal, baselineBudget] = fit ? baselineGoal(engine, fit, maxFalseLocks) : [undefined, null];
   let generations = 0;
   const onGeneration = (): void => onProgress?.(++generations / (GENERATIONS * BASELINES.length));
   const baselines = BASELINES.map((baseline) => {
@@ -81,7 +86,7 @@ export function evaluate(
   return {
     sessions: log.offsets.length - 1,
     simulated: log.simulated ?? [],
-    baselineBudget: goal?.falseLocks ?? null,
+    baselineBudget,
     silentSeconds: silentSeconds(policy),
     methods: [{ name: "VIGIL", ...vigil }, ...baselines],
   };

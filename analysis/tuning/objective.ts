@@ -13,6 +13,8 @@ const FALSE_LOCK_COST = 0.5;
 const EXCESS_COST = 10;
 /** Without it, the search could keep genuine users verifying all the time. */
 const VERIFYING_COST = 0.1;
+/** Standard errors by which the search stays under the budget, since new sessions will be worse. */
+const MARGIN = 0.5;
 const MIN_SESSIONS = 10;
 const VERIFY = 1;
 
@@ -27,7 +29,7 @@ export interface Goal {
   horizonMs: number;
 }
 
-export function goalFor(log: LabelledLog, maxFalseLocks: number): Goal {
+export function goalFor(log: LabelledLog, maxFalseLocks: number, margin = MARGIN): Goal {
   const spans = spansOf(log);
   const genuine = spans.filter(beginsGenuine).length;
   const staysMs = spans.filter(hasImpostor).map(({ takeoverMs, endMs }) => endMs - takeoverMs);
@@ -37,7 +39,11 @@ export function goalFor(log: LabelledLog, maxFalseLocks: number): Goal {
         `impostor; the log has ${genuine} and ${staysMs.length}.`,
     );
   }
-  return { falseLocks: maxFalseLocks, horizonMs: quantile(staysMs, 0.5).value || 1 };
+  const standardError = Math.sqrt((maxFalseLocks * (1 - maxFalseLocks)) / genuine);
+  return {
+    falseLocks: Math.max(maxFalseLocks - margin * standardError, 0),
+    horizonMs: quantile(staysMs, 0.5).value || 1,
+  };
 }
 
 /** Higher is better, and 1 is perfect. */
