@@ -32,8 +32,8 @@ function threshold(logOdds: number): number {
     : Number((1 - rounded(logistic(-logOdds))).toFixed(12));
 }
 
-/** Lets the search rest on the end of an axis, which a mean of samples would never reach. */
-const padded = (unit: number): number => Math.min(Math.max(linear(unit, -0.2, 1.2), 0), 1);
+/** For a setting whose usual value is the end of its range, which a mean of samples never reaches. */
+const upperHalf = (unit: number): number => Math.max(2 * unit - 1, 0);
 
 /**
  * The first axis is the lenience: how much adverse evidence locks a new session. The other axes
@@ -59,18 +59,18 @@ export function policySpace(base: Policy, log: LabelledLog, maxSilentSeconds: nu
     const [lenience, strength, initial, stay, recover, silence, verifyLife, ...more] = point;
     const [window, shortest, penalty, rounds, early, ...weights] = more;
     const evidenceNats = geometric(lenience, 1, 300);
-    const initialLogOdds = linear(padded(initial) ** 2, 1.5, 7);
+    const initialLogOdds = linear(upperHalf(initial), 1.5, 7);
     const fallNats = Math.min(
       Math.max(evidenceNats * geometric(strength, 0.03, 1.5), MIN_FALL_NATS),
       initialLogOdds - MIN_LOG_ODDS,
     );
-    const stayLogOdds = initialLogOdds - fallNats * linear((1 - stay) ** 2, 0.98, 0.1);
+    const stayLogOdds = initialLogOdds - fallNats * (1 - geometric((1 - stay) ** 2, 0.02, 0.9));
     const stayThreshold = threshold(stayLogOdds);
     const baseSeconds = rounded(
       geometric(window, Math.min(2 * gapSeconds, limitSeconds / 10), limitSeconds / 3),
     );
     const decaySeconds =
-      (limitSeconds - 2 * baseSeconds) * geometric((1 - padded(silence)) ** 3, 1, 0.02);
+      (limitSeconds - 2 * baseSeconds) * geometric(upperHalf(1 - silence), 1, 0.02);
     const halfLifeSeconds = decaySeconds / -Math.log2(stayThreshold);
     return {
       ...base,
