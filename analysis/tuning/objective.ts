@@ -46,7 +46,7 @@ export function goalFor(log: LabelledLog, maxFalseLocks: number, margin = MARGIN
   };
 }
 
-/** Higher is better, and 1 is perfect. */
+/** Higher is better. */
 export function judgeFor(log: LabelledLog, goal: Goal): (locks: Locks) => number {
   const spans = spansOf(log);
   const genuine = spans.filter(beginsGenuine).length || 1;

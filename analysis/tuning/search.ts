@@ -20,8 +20,6 @@ const TRIAL_LOGS = 9;
 /** A method with free settings, each from 0 to 1. */
 export interface Tunable {
   dimensions: number;
-  /** The share by which unusual settings must cut the loss to be chosen. */
-  oddity?: (point: number[]) => number;
   /** Does once whatever does not depend on the settings. */
   prepare: (log: LabelledLog) => (point: number[]) => Locks;
 }
@@ -47,7 +45,7 @@ export function search(
 ): number[] {
   const meritOn = (sessions: LabelledLog): ((point: number[]) => number) => {
     const [run, judge] = [method.prepare(sessions), judgeFor(sessions, goal)];
-    return (point) => 1 - (1 - judge(run(point))) * (1 + (method.oddity?.(point) ?? 0));
+    return (point) => judge(run(point));
   };
   const trials = range(0, TRIAL_LOGS).map(() => meritOn(trialLog(log, random)));
   const axes = range(0, method.dimensions);

@@ -11,7 +11,6 @@ import {
 import {
   beginsGenuine,
   hasImpostor,
-  lockShares,
   type Metrics,
   metricsOf,
   type Outcome,
@@ -20,11 +19,10 @@ import {
 import { type Random, seeded, shuffled } from "../random.js";
 import { replay, silentSeconds } from "../replay.js";
 import { goalFor } from "./objective.js";
-import { type PolicySpace, policySpace } from "./policy-space.js";
+import { policySpace } from "./policy-space.js";
 import { GENERATIONS, search } from "./search.js";
 
 const FOLDS = 5;
-const LENIENCE_STEP = 0.01;
 const DEFAULT_SILENT_SECONDS = 3600;
 
 export interface TuneOptions {
@@ -56,22 +54,6 @@ function foldsOf(log: LabelledLog, random: Random): number[][] {
   return Array.from({ length: FOLDS }, (_, fold) => order.filter((__, n) => n % FOLDS === fold));
 }
 
-/** The search only puts a price on false locks. This eases its answer until the budget holds. */
-function withinBudget(
-  space: PolicySpace,
-  point: number[],
-  log: LabelledLog,
-  budget: number,
-): Policy {
-  const [found, ...shape] = point;
-  const run = space.prepare(log);
-  for (let lenience = found; lenience <= 1; lenience += LENIENCE_STEP) {
-    const eased = [lenience, ...shape];
-    if (lockShares(log, run(eased).lockedAt).falselyLocked <= budget) return space.policyAt(eased);
-  }
-  return space.policyAt(point);
-}
-
 /**
  * Finds the weights, thresholds and timings that catch the most impostors soonest, and keeps the
  * policy's calibrations. Check the result against your budget: it may not be possible to meet.
@@ -98,12 +80,7 @@ export function tune(base: Policy, log: LabelledLog, options: TuneOptions): Tune
   let generations = 0;
   const onGeneration = (): void => onProgress?.(++generations / (GENERATIONS * (FOLDS + 1)));
   const fit = (sessions: LabelledLog): Policy =>
-    withinBudget(
-      space,
-      search(space, sessions, goal, random, onGeneration),
-      sessions,
-      maxFalseLocks,
-    );
+    space.policyAt(search(space, sessions, goal, random, onGeneration));
 
   const policy = fit(log);
   const heldOut: Outcome[] = [];
