@@ -7,6 +7,22 @@ import { checkColumnCount, MAX_LINE_BYTES, SAMPLE_ROWS, type Table } from "./tab
 import type { TextFile } from "./text-file.js";
 
 const MAX_DEPTH = 3;
+const TELLING_LINES = 20;
+
+function isObjectLine(line: string): boolean {
+  try {
+    return line.trimStart()[0] === "{" && Boolean(JSON.parse(line));
+  } catch {
+    return false;
+  }
+}
+
+/** The first line may be a comment, or cut short. Then the ones after it tell. */
+export function looksLikeJson({ start }: TextFile): boolean {
+  if (/^\s*(\[\s*)?\{/.test(start)) return true;
+  const rest = start.trim().split(/\n\s*/, TELLING_LINES).slice(1);
+  return rest.filter(isObjectLine).length > rest.length / 2;
+}
 
 /** JSON Pointers to the leaves. */
 function pointersOf(structure: unknown, depth = 0): string[] {
@@ -39,7 +55,7 @@ async function stageLines(workspace: Workspace, file: TextFile): Promise<string>
 }
 
 export async function openJsonLines(workspace: Workspace, file: TextFile): Promise<Table> {
-  if (file.start.trimStart()[0] === "[") {
+  if (/^\s*\[\s*\{/.test(file.start)) {
     throw new InputError(`${file.name} is a JSON array. Give JSON Lines: one object to a line.`);
   }
   const inPlace = (paths: string[]): string =>

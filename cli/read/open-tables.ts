@@ -3,7 +3,7 @@
 import type { Workspace } from "../workspace.js";
 import { findHeader, openDelimited } from "./delimited.js";
 import { openHeaderless } from "./headerless.js";
-import { openJsonLines } from "./json-lines.js";
+import { looksLikeJson, openJsonLines } from "./json-lines.js";
 import type { ReadOptions } from "./options.js";
 import { openParquet } from "./parquet.js";
 import { openSources, readBytes, type Source } from "./sources.js";
@@ -24,7 +24,7 @@ async function openTable(
     return openParquet(workspace, source);
   const file = await openText(source, options);
   try {
-    if (/^\s*(\[\s*)?\{/.test(file.start)) return await openJsonLines(workspace, file);
+    if (looksLikeJson(file)) return await openJsonLines(workspace, file);
     const header = findHeader(file, rules);
     const headerless = header.recognised ? undefined : openHeaderless(workspace, file, rules);
     return headerless ?? openDelimited(workspace, file, header);

@@ -41,6 +41,17 @@ test.concurrent.each([
   ["a fault far down", csv([...many, ["z", 0, "face", "x"]]), ", line 30002,"],
   ["a bad JSON value", jsonLines(withRow("7", 1, "face", [1])), ', line 5, column "score"'],
   ["cut JSON", jsonLines().slice(0, -9), ", line 9: the line is not one whole JSON object"],
+  [
+    "JSON after a comment",
+    `# exported\n${jsonLines()}`,
+    ", line 1: the line is not one whole JSON",
+  ],
+  [
+    "JSON after a log line",
+    `[info] up\n${jsonLines()}`,
+    ", line 1: the line is not one whole JSON",
+  ],
+  ["JSON with its start cut", jsonLines().slice(9), ", line 1: the line is not one whole JSON"],
   ["cut gzip", gzipSync(csv(many)).subarray(0, -2000), ": unexpected end of file"],
   ["cut Parquet", "PAR1 and no more", " is a damaged Parquet file"],
   ["a workbook", "PK\x03\x04\0\0", " is a workbook"],
