@@ -1,4 +1,5 @@
 import { tune as search } from "../../analysis/index.js";
+import { beginsGenuine, hasImpostor, spansOf } from "../../analysis/metrics.js";
 import { percent, silenceNote, simulationNote } from "../../analysis/report/figures.js";
 import { InputError, notice, say } from "../messages.js";
 import { withProgress } from "../progress.js";
@@ -23,6 +24,11 @@ export async function tune(patterns: string[], options: TuneOptions): Promise<vo
   checkDestinations([out, options.rejects], files);
   if (base.fusion?.subsets?.length) notice("the tuned weights replace the policy's subsets.");
   const log = await readLabelledLog(files, base, options);
+  if (!spansOf(log).some((span) => beginsGenuine(span) && hasImpostor(span))) {
+    notice(
+      "no session in this log changes hands, so the policy is not tuned against a takeover. --takeovers splices some.",
+    );
+  }
   const { policy, inSample, outOfSample, silentSeconds } = withProgress("Tuning", (onProgress) =>
     search(base, log, { maxFalseLocks, maxSilentSeconds, seed, onProgress }),
   );

@@ -135,6 +135,14 @@ describe("tune", () => {
     expect(result).toMatchObject({ status: 2, stderr: expect.stringContaining("cannot be met") });
     expect(existsSync(out)).toBe(false);
   });
+
+  test("says when the log has no takeover to tune against", async () => {
+    const small = file("few.csv", labelledCsv({ sessions: 20, rows: 5 }));
+    const args = ["tune", small, "--policy", calibrated, "--max-false-locks", "20%"];
+    const [whole, spliced] = await Promise.all([ok(...args), ok(...args, "--takeovers")]);
+    expect(whole.stderr).toContain("not tuned against a takeover");
+    expect(spliced.stderr).not.toContain("not tuned against a takeover");
+  });
 });
 
 describe("evaluate", () => {
